@@ -8,9 +8,7 @@ from assignbench.exact.gap.dual import LOWEST, Dual
 from assignbench.exact.gap.node import Node, relaxed_rows
 from assignbench.numerics.jit import embedded
 
-_STATE = np.dtype(
-    [("best", "i8"), ("steps", "i8"), ("idle", "i8"), ("step_size", "f8")], align=True
-)
+_STATE = np.dtype([("best", "i8"), ("steps", "i8"), ("step_size", "f8")], align=True)
 
 
 class Ascent(NamedTuple):
@@ -35,10 +33,9 @@ def keep_best(ascent: Ascent, dual: Dual, bound: int) -> bool:
     """Count a step, and remember its evaluation if it is the best; True if so."""
     state = ascent.state[0]
     state.steps += 1
-    state.idle += 1
     if bound <= state.best and state.steps > 1:
         return False
-    state.best, state.idle = bound, 0
+    state.best = bound
     for k in range(len(dual.multipliers)):
         ascent.multipliers[k] = dual.multipliers[k]
     for i in range(len(dual.earned)):

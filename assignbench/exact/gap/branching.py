@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assignbench.exact.gap.columns import Pool, usage_of
+from assignbench.exact.gap.columns import Pool, find_usage
 from assignbench.exact.gap.node import Node, free_tasks
 from assignbench.numerics.jit import embedded, int64
 
 GIVEN, DENIED = 0, 1  # the two branches
-FIRST_GAIN = 0.3  # the share of the gap that an untried branch is taken to close
-LEAST_SPLIT = 0.01  # lets a heavy task on which the knapsacks agree beat a light one
+FIRST_GAIN = 0.06  # the share of the root's gap that an untried branch is taken to close
+LEAST_SPLIT = 0.01  # lets a task on which the knapsacks agree win by its other merits
 
 _TASK = np.dtype(
-    [(name, "f8") for name in ("used", "most", "demand", "profit")] + [("agent", "i8")]
+    [(name, "f8") for name in ("used", "most", "profit", "variance")] + [("agent", "i8")]
 )
 
 
@@ -23,8 +23,8 @@ class Rule(NamedTuple):
     Attributes
     ----------
     gains, trials
-        The pseudocosts: for each branch and task, the sum of the shares of the gap that it has
-        closed, and their number.
+        The pseudocosts: for each branch and task, the sum of the shares of the root's gap that it
+        has closed, and their number.
     """
 
     gains: np.ndarray
@@ -39,7 +39,7 @@ def new_rule(n: int) -> Rule:
 
 @embedded
 def learn(rule: Rule, task: int, side: int, gain: float) -> None:
-    """Note the share of its parent's gap that a branch has closed."""
+    """Note the share of the root's gap that a branch has closed."""
     rule.gains[side, task] += min(max(gain, 0.0), 1.0)
     rule.trials[side, task] += 1
 
@@ -49,15 +49,20 @@ def _sum_usage(
     rule: Rule, node: Node, multipliers: np.ndarray, pool: Pool, penalty: np.ndarray
 ) -> None:
     """For each free task, sum over the packings of the node's ascent, and find its usual agent."""
+    usage = pool.amount
     for j in free_tasks(node):
         task = rule.tasks[j]
-        task.used, task.most, task.demand, task.profit = 1e-9, -np.inf, 0.0, 0.0
+        task.used, task.most, task.profit, task.variance = 1e-9, -np.inf, 0.0, 0.0
     for i in range(len(node.counts)):
-        for j in node.tasks[i, : node.counts[i]]:
-            task, used = rule.tasks[j], usage_of(pool, i, j)
+        tasks, variance = node.tasks[i, : node.counts[i]], 0.5
+        find_usage(pool, i, tasks, usage)
+        for j in tasks:
+            variance += usage[j] * (1 - usage[j])
+        for j in tasks:
+            task, used = rule.tasks[j], usage[j]
             task.used += used
-            task.demand += used * node.demand[0, i, j]
             task.profit += used * (multipliers[j] - node.cost[i, j])
+            task.variance += used * variance / (len(tasks) + 1)
             merit = used if used > 0 else -1e-20 * penalty[i, j]
             if merit > task.most:
                 task.most, task.agent = merit, i
@@ -67,20 +72,17 @@ def _sum_usage(
 def choose(
     rule: Rule, node: Node, multipliers: np.ndarray, pool: Pool, penalty: np.ndarray
 ) -> tuple[int, int]:
-    """An agent and a free task.
-
-    The task is heavy and profitable, the knapsacks disagree about it, and branching on it has
-    raised the bound before.
-    """
+    """An agent and a free task; docs/exact-gap.md explains the factors and their powers."""
     _sum_usage(rule, node, multipliers, pool, penalty)
     best, agent, chosen = -1.0, int64(0), int64(0)
     for j in free_tasks(node):
         task = rule.tasks[j]
         split = max(1 - task.most / task.used, 0.0) + LEAST_SPLIT
-        worth = (abs(multipliers[j]) + 1.0) * (max(task.profit / task.used, 0.0) + 1)
+        profit, variance = max(task.profit / task.used, 0.0) + 1, task.variance / task.used + 1e-3
         pseudocost = rule.gains[GIVEN, j] / rule.trials[GIVEN, j]
         pseudocost *= rule.gains[DENIED, j] / rule.trials[DENIED, j]
-        score = np.sqrt(split) * worth * ((task.demand / task.used + 1) * pseudocost) ** 2
+        score = split * np.sqrt(split) * profit**3 * pseudocost**3 * variance**4
+        score /= float(node.options[j]) ** 5
         if score > best:
             best, agent, chosen = score, task.agent, int64(j)
     return agent, chosen

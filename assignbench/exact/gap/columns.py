@@ -18,9 +18,9 @@ from assignbench.numerics.jit import embedded, inner, int64
 SLOTS = 32  # packings for each agent, as the bits of a uint32
 HALF = SLOTS // 2
 TERMS_A_TASK = 40  # the model has space for so many terms, and leaves out any more
-STEPS = 9  # between two evaluations: more save evaluations, until they outrun the model
-MOMENTUM = 0.78  # the share of the direction that a step keeps: more zigzags less, but turns late
-DAMPING = 0.014  # for each free task: more shortens the steps along a short direction
+STEPS = 13  # between two evaluations: more save evaluations, until they outrun the model
+MOMENTUM = 0.8  # the share of the direction that a step keeps: more zigzags less, but turns late
+DAMPING = 0.012  # for each free task: more shortens the steps along a short direction
 UNFIT = -1e20  # the value of a packing, for each unit of overload
 VALUE, WINS, AGE = 0, 1, 2
 MOVE, DIRECTION, SUBGRADIENT, CONSTANT, LOWEST = range(5)
@@ -46,6 +46,7 @@ class Pool(NamedTuple):
 
     members: np.ndarray
     slots: np.ndarray
+    winner: np.ndarray
     ends: np.ndarray
     position: np.ndarray
     slope: np.ndarray
@@ -62,6 +63,7 @@ def new_pool(data: Data) -> Pool:
     return Pool(
         members=np.zeros((m, n), np.uint32),
         slots=simd.padded(3, m, SLOTS),
+        winner=np.empty(m, np.uint32),
         ends=np.zeros(m + 1, np.uint32),
         position=np.empty(terms, np.uint32),
         slope=simd.aligned(terms * SLOTS, np.float32).reshape(terms, SLOTS),
@@ -206,14 +208,15 @@ def build_model(pool: Pool, node: Node, dual: Dual) -> None:
 
 
 @embedded
-def _find_subgradient(pool: Pool, weight: float) -> None:
+def _find_subgradient(pool: Pool) -> None:
     move, subgradient = pool.vectors[MOVE], pool.vectors[SUBGRADIENT]
     _copy(pool.vectors[CONSTANT], subgradient)
     for i in range(len(pool.members)):
         _add_up(pool, i, pool.ends[i + 1], move)
-        slot = np.uint64(_greatest(pool))
+        pool.winner[i] = _greatest(pool)
+    for i, slot in enumerate(pool.winner):
         pool.slots[AGE, i, slot] = 0
-        pool.slots[WINS, i, slot] += np.float32(weight)
+        pool.slots[WINS, i, slot] += np.float32(1)
         for t in range(pool.ends[i], pool.ends[i + 1]):
             subgradient[pool.position[t]] -= pool.slope[t, slot]
 
@@ -232,12 +235,12 @@ def _deflect(vectors: np.ndarray) -> float:
 
 
 @inner
-def step_on_model(pool: Pool, node: Node, dual: Dual, rise: float, weight: float) -> None:
-    """Move the multipliers by steps that each aim to raise L by `rise`, and count `weight` wins."""
+def step_on_model(pool: Pool, node: Node, dual: Dual, rise: float) -> None:
+    """Move the multipliers by steps that each aim to raise L by `rise`."""
     simd.keep_small()
     vectors, damping = pool.vectors, 1 + DAMPING * (node.state[0].end - node.state[0].first)
     for _ in range(STEPS):
-        _find_subgradient(pool, weight)
+        _find_subgradient(pool)
         size = np.float32(rise / (_deflect(vectors) + damping))
         for k in range(0, vectors.shape[1], simd.STEP):
             move = simd.load(vectors, (MOVE, k)) + simd.load(vectors, (DIRECTION, k)) * size
@@ -249,14 +252,15 @@ def step_on_model(pool: Pool, node: Node, dual: Dual, rise: float, weight: float
 
 
 @embedded
-def usage_of(pool: Pool, i: int, j: int) -> float:
-    """The wins at this node of the agent's packings that hold the task."""
-    members, wins = pool.members[i, j], pool.sums
-    if members == 0:
-        return 0.0
+def find_usage(pool: Pool, i: int, tasks: np.ndarray, usage: np.ndarray) -> None:
+    """Write for these tasks the share of the node's steps in which the agent packed them."""
+    held, steps = pool.slope[-1], np.float32(1e-9)
     for s in range(SLOTS):
-        wins[s] = np.int32(members >> s & 1)
-    total = simd.single(0.0)
-    for s in range(0, SLOTS, simd.STEP):
-        total = total + simd.load(wins, (s,)) * simd.load(pool.slots, (WINS, i, s))
-    return simd.total(total)
+        steps += pool.slots[WINS, i, s]
+    for j in tasks:
+        members, total = pool.members[i, j], simd.single(0.0)
+        for s in range(SLOTS):
+            held[s] = np.int32(members >> s & 1)
+        for s in range(0, SLOTS, simd.STEP):
+            total = total + simd.load(held, (s,)) * simd.load(pool.slots, (WINS, i, s))
+        usage[j] = simd.total(total) / steps

@@ -17,13 +17,13 @@ from assignbench.numerics import simd
 from assignbench.numerics.jit import embedded, inner, kernel
 
 # A node's ascent, in evaluations of the bound. A longer one prunes more, and costs more.
-LEAST_STEPS, MOST_STEPS, MOST_ROOT_STEPS = 4, 18, 30
-ROUND, HOPE = 2, 4  # it goes on while so many rounds like the last would close the gap
-# Polyak's step size. Longer steps reach further, and land less exactly.
-FIRST_STEP, DECAY = 0.5, 0.78
-PATIENCE, STALLED_DECAY = 4, 0.72  # the decay at every so many steps without a better bound
-OVERSHOOT = 0.2  # of the root's gap: aiming past the cut-off keeps the last steps from vanishing
-REBOUND = 0.6  # after dropping this share of its pairs a node is bounded again; less saves nodes
+LEAST_STEPS, MOST_STEPS = 6, 12
+HOPE = 3  # it goes on while so many steps like the last would close the gap
+# Polyak's step size, and its factor at each evaluation. Longer steps reach further, and land less
+# exactly.
+FIRST_STEP, DECAY = 0.42, 0.6
+OVERSHOOT = 0.3  # of the root's gap: aiming past the cut-off keeps the last steps from vanishing
+REBOUND = 0.75  # after dropping this share of its pairs a node is bounded again; less saves nodes
 
 BOUND, BRANCH, PRUNE = 0, 1, 2  # what the current node needs next
 
@@ -36,7 +36,7 @@ _STATE = np.dtype(
         ("depth", "i8"),
         ("next", "i8"),
         ("side", "i8"),  # the branch that led to this node, until its gain is learnt; else -1
-        ("mark", "i8"),  # the bound when this round began
+        ("mark", "i8"),  # the node's best bound so far
         ("nodes", "i8"),
         ("steps", "i8"),
         ("work", "i8"),
@@ -127,28 +127,21 @@ def _keep_solution(search: Search, node: Node, dual: Dual) -> None:
 
 @embedded
 def _is_rising(search: Search, ascent: Ascent) -> bool:
-    """Whether the node's ascent should go on: to the end of its round, or for another."""
+    """Whether the node's ascent should go on."""
     state, progress = search.state[0], ascent.state[0]
-    gap = state.cutoff - progress.best
-    if progress.steps == 1:
-        progress.step_size, state.mark = FIRST_STEP, progress.best
-    if gap < 0 or progress.steps >= (MOST_STEPS if state.nodes else MOST_ROOT_STEPS):
-        return False
-    if progress.steps % ROUND:
-        return True
-    gain, state.mark = progress.best - state.mark, progress.best
-    return progress.steps < LEAST_STEPS or HOPE * gain > gap
+    gap, gain, state.mark = state.cutoff - progress.best, progress.best - state.mark, progress.best
+    is_hopeful = progress.steps < MOST_STEPS and gain > gap // HOPE
+    return gap >= 0 and (progress.steps < LEAST_STEPS or is_hopeful)
 
 
 @embedded
 def _settle(search: Search, node: Node, dual: Dual, ascent: Ascent, pairs: int) -> None:
     """After a node's ascent: prune it, or drop pairs and then bound it again or branch."""
     state = search.state[0]
-    state.mark = ascent.state[0].best
     gap, dropped = state.cutoff - state.mark, pairs
     if state.side >= 0:
         level = search.stack.levels[state.depth - (state.side == GIVEN)]
-        gain = (state.mark - level.bound) / max(state.cutoff - level.bound, 1)
+        gain = (min(state.mark, state.cutoff) - level.bound) / max(state.root_gap, 1.0)
         learn(search.rule, level.task, state.side, gain)
         state.side = -1
     if gap >= 0:
@@ -183,10 +176,10 @@ def explore(search: Search, node: Node, dual: Dual, ascent: Ascent, steps: int, 
         _keep_solution(search, node, dual)
         keep_best(ascent, dual, bound)
         if _is_rising(search, ascent):
-            progress.step_size *= STALLED_DECAY if (progress.idle + 1) % PATIENCE == 0 else DECAY
+            progress.step_size = FIRST_STEP if progress.steps == 1 else progress.step_size * DECAY
             rise = state.cutoff - progress.best + OVERSHOOT * state.root_gap
             build_model(search.pool, node, dual)
-            step_on_model(search.pool, node, dual, progress.step_size * rise, 1.0 + progress.steps)
+            step_on_model(search.pool, node, dual, progress.step_size * rise)
         else:
             _settle(search, node, dual, ascent, pairs)
             progress.steps = 0

@@ -95,7 +95,7 @@ class Root:
         """Begin the ascent at these multipliers."""
         self.dual.multipliers[:] = self.scaled(multipliers)
         self._longest_step = max(step_size * self.scale, 1.0)
-        self.ascent.state[0] = (0, 0, 0, self._longest_step)
+        self.ascent.state[0] = (0, 0, self._longest_step)
 
     def start_from_prices(self, prices: np.ndarray) -> None:
         """Begin between each task's two least priced costs, where L is at least the LP bound."""
