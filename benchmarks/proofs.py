@@ -16,6 +16,7 @@ LIMIT = 60
 FRESH = [f"gap-{t}:agents={int(s[:2])},tasks={s[2:]},seed=9001" for s in SMALL for t in "ce"]
 FRESH += [f"gap-{t}:agents=5,tasks={n},seed=9001" for t, n in [("b", 100), ("b", 200), ("d", 100)]]
 NAUSS = ["25-90-e0", "25-90-e1", "25-90-e2", "25-100-e0", "30-100-e0", "15-150-e0", "20-125-e0"]
+OPEN = ["d20200", "d20400", "d201600", "c801600", "d60900", "d30900", "d40400"]  # in the tables
 EASY = [f"gap-{t}:agents={m},tasks={n}" for m, n in [(5, 100), (10, 100), (20, 200)] for t in "bce"]
 EASY += ["gap-c:agents=5,tasks=20", "gap-c:agents=10,tasks=400", "gap-d:agents=5,tasks=100"]
 EASY += [f"axial-uniform:n={n},dims={dims}" for n, dims in [(8, 3), (26, 3), (12, 4), (20, 4)]]
@@ -83,14 +84,17 @@ def easy(bench: Bench) -> None:
     table(rows)
 
 
-def two_threads(limit: float, _: Bench) -> None:
-    """All of Yagiura's instances, one at a time."""
+def two_threads(_: Bench) -> None:
+    """All of Yagiura's instances, one at a time: ten minutes for each that anyone has closed."""
     rows = []
     for instance in ab.load("yagiura"):
-        found = ab.solve(instance, time_limit=limit, threads=2)
+        found = ab.solve(instance, time_limit=LIMIT if instance.name in OPEN else 600, threads=2)
         rows.append({k: getattr(found, k) for k in ("instance", "objective", "bound", "seconds")})
+        print(rows[-1], file=sys.stderr)
     table(rows)
-    print(f"{sum(row['objective'] == row['bound'] for row in rows)} proven within {limit} s\n")
+    proven = [row for row in rows if row["objective"] == row["bound"]]
+    print(f"{sum(row['seconds'] <= LIMIT for row in proven)} proven within {LIMIT} s")
+    print(f"{sum(row['instance'] not in OPEN for row in proven)} of the closed ones within 600 s\n")
 
 
 def structured(_: Bench) -> None:
@@ -142,8 +146,7 @@ PARTS = {
     "structured": structured,
     "hard": hard,
     "easy": easy,
-    "yagiura-2": partial(two_threads, LIMIT),
-    "yagiura-2-long": partial(two_threads, 600),
+    "yagiura-2": two_threads,
 }
 
 if __name__ == "__main__":

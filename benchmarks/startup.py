@@ -15,12 +15,13 @@ from common import table
 
 HERE = Path(__file__).parents[1]
 SMALL, MEDIUM = "gap-c:agents=2,tasks=3,seed=1", "gap-d:agents=5,tasks=100,seed=9001"
-REPEATS = 7
+REPEATS = 11
 
 
 def seconds(checkout: Path, *arguments: str, cold: bool = False) -> float:
     with tempfile.TemporaryDirectory() as cache:
         settings = {**os.environ, "PYTHONPATH": str(checkout)}
+        settings.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         if cold:
             settings["NUMBA_CACHE_DIR"] = cache
             settings.pop("NUMBA_CACHE_LOCATOR_CLASSES", None)

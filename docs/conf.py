@@ -7,7 +7,7 @@ from pygments.lexers import TextLexer
 from sphinx.util.docutils import SphinxDirective
 
 import assignbench
-from assignbench.cli import build_app
+from assignbench.cli.app import build_app
 
 project, release = "assignbench", assignbench.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]

@@ -3,62 +3,14 @@
 Each command imports what it needs inside its function, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import logging
 import os
 import sys
-from importlib import import_module
 from itertools import pairwise
-from typing import Annotated
 
-import typer
-
-import assignbench
 from assignbench.errors import InputError, SolverFault
-from assignbench.instances.formats.saving import protecting_inputs
-
-COMMANDS = [
-    "inspect",
-    "solve",
-    "bound",
-    "verify",
-    "compare",
-    "tune",
-    "report",
-    "audit",
-    "reproduce",
-    "methods",
-    "generate",
-    "convert",
-    "fetch",
-    "compile",
-]
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"assignbench {assignbench.__version__}")
-        raise typer.Exit
-
-
-def _overview(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Measure heuristics for assignment problems against proven optima and bounds.
-
-    Try `assignbench compare demo`. Exit codes: 0 done, 1 a check failed, 2 bad input,
-    130 interrupted.
-    """
-
-
-def build_app() -> typer.Typer:
-    """The application, with the function of the same name from each command's module."""
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-    app.callback()(_overview)
-    for name in COMMANDS:
-        app.command(name)(getattr(import_module(f"assignbench.cli.{name}"), name))
-    return app
 
 
 class _Messages(logging.Handler):
@@ -80,9 +32,12 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         _start_worker_early(arguments)
+        from assignbench.cli.app import run
+        from assignbench.instances.formats.saving import protecting_inputs
+
         with protecting_inputs():
-            code = build_app()(arguments or ["--help"], "assignbench", standalone_mode=False)
-    except (KeyboardInterrupt, typer.Abort):
+            code = run(arguments)
+    except KeyboardInterrupt:
         code = 130
     except SolverFault as fault:
         print(f"FAULT: {fault}", file=sys.stderr)
@@ -93,12 +48,14 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as error:
         print("error:", " ".join(_explain(error).split()), file=sys.stderr)
         code = 2
-    sys.exit(code or 0)
+    atexit.register(gc.freeze)  # Python's last collections take a twentieth of a small `solve`
+    sys.exit(code)
 
 
 def _start_worker_early(arguments: list[str]) -> None:
-    """For a `solve` that needs numba, let it load while typer builds the commands."""
-    method = next((b for a, b in pairwise(arguments) if a in ("-m", "--method")), "auto")
+    """For a `solve` that needs numba, let it load while this process loads typer."""
+    words = (word for argument in arguments for word in argument.split("=", 1))
+    method = next((b for a, b in pairwise(words) if a in ("-m", "--method")), "auto")
     solves = arguments[:1] == ["solve"] and "--help" not in arguments
     if solves and method.partition(":")[0] in ("auto", "bnb", "search"):
         from assignbench.runner.workers.handle import start_early

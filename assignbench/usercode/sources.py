@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
-SCRATCH = "ASSIGNBENCH_SCRATCH"  # in a worker, names a folder that is removed when it ends
+from assignbench.usercode import SCRATCH
 
 
 @dataclass(frozen=True)

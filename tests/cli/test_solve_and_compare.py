@@ -21,7 +21,7 @@ def rows(path="results/runs.csv"):
 
 
 def test_help_loads_no_numerical_library():
-    code = "import sys; from assignbench.cli import build_app; build_app(); print(*sys.modules)"
+    code = "import sys; from assignbench.cli.app import build_app; build_app(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "numba", "pyomo"} & set(loaded)
 

@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from assignbench.runner.workers.link import Link
-from assignbench.runner.workers.system import PIPE_BYTES
+from assignbench.runner.workers.pipes import PIPE_BYTES
 
 _SEPARATORS = bytes.maketrans(b"[](),;", b"      ")
 _OF_NUMBERS = b"0123456789+-.eE[](),; \t\r\n\f\v"

@@ -23,7 +23,9 @@ from assignbench.runner.methods.watching import SCRIPTS, watcher
 from assignbench.runner.request import Request
 from assignbench.runner.workers import system
 from assignbench.runner.workers.link import Link
-from assignbench.usercode.sources import SCRATCH, Sources, is_library, with_neighbours
+from assignbench.runner.workers.pipes import widen
+from assignbench.usercode import SCRATCH
+from assignbench.usercode.sources import Sources, is_library, with_neighbours
 
 _PLACEHOLDERS = ("instance", "json", "problem", "seed", "time_limit", "iterations")
 _PLACEHOLDER = re.compile(r"(?<!\$)\{(" + "|".join(_PLACEHOLDERS) + r")\}")
@@ -151,7 +153,7 @@ def _run(words: list[str], paths: dict[str, Path], request: Request, link: Link)
         process = subprocess.Popen(command, stdout=subprocess.PIPE)
     except OSError as error:
         raise InputError(f"cannot run {command[0]}: {error.strerror}") from None
-    system.widen(process.stdout)
+    widen(process.stdout)
     reader = threading.Thread(target=forward, args=[process.stdout, link])
     reader.start()
     look = threading.Timer(_FIRST_LOOK, link.tell_loaded)

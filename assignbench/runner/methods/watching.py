@@ -18,8 +18,9 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
+from assignbench.usercode import SCRATCH
 from assignbench.usercode.importing import forget_bytecode
-from assignbench.usercode.sources import SCRATCH, is_library, with_neighbours
+from assignbench.usercode.sources import is_library, with_neighbours
 
 SCRIPTS = {".py", ".sh", ".jl", ".r", ".js", ".ts", ".jar", ".java", ".pl", ".rb", ".m", ".lua"}
 ON_PATH = "PATH:"  # opens the key of a program that is found by its name

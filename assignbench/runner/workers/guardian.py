@@ -13,31 +13,32 @@ import threading
 import time
 from contextlib import suppress
 
-import psutil
-
-from assignbench.runner.workers import system
-from assignbench.usercode.sources import SCRATCH
+from assignbench.usercode import SCRATCH
 
 
 def main() -> None:
-    """Start the worker on our own pipes, and exit with its code; 128 + n for signal n."""
-    system.adopt_orphans()
-    owner = psutil.Process(int(sys.argv[2]))
+    """Start the worker on our own pipes, and exit with its code; 128 + n for signal n.
+
+    The arguments are the main process's number and the worker's command.
+    """
     scratch = ""
     with suppress(OSError):  # most methods need none
         scratch = os.environ[SCRATCH] = tempfile.mkdtemp(prefix="assignbench-")
-    command = [*system.python_command("worker"), *sys.argv[3:]]
-    worker = subprocess.Popen(command, stdin=sys.stdin, stdout=sys.stdout)
-    threading.Thread(target=_outlive, args=[owner], daemon=True).start()
+    worker = subprocess.Popen(sys.argv[3:], stdin=sys.stdin, stdout=sys.stdout)
+    from assignbench.runner.workers import system  # only now, so that the worker need not wait
+
+    system.adopt_orphans()
+    owner = next(iter(system.family(int(sys.argv[2]))), None)
+
+    def outlive() -> None:
+        while owner and system.is_alive(owner):
+            time.sleep(0.1)
+        system.kill_descendants(os.getpid())
+
+    threading.Thread(target=outlive, daemon=True).start()
     code = worker.wait()
     system.reap_children()
     shutil.rmtree(scratch, ignore_errors=True)
-    if not system.is_alive(owner) and hasattr(os, "killpg"):
+    if not (owner and system.is_alive(owner)) and hasattr(os, "killpg"):
         os.killpg(0, signal.SIGKILL)  # orphans, where they cannot be adopted
     os._exit(128 - code if code < 0 else code)
-
-
-def _outlive(owner: psutil.Process) -> None:
-    while system.is_alive(owner):
-        time.sleep(0.1)
-    system.kill_descendants(os.getpid())

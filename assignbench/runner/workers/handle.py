@@ -10,8 +10,7 @@ from dataclasses import replace
 from queue import SimpleQueue
 from typing import IO, TYPE_CHECKING, Any
 
-from assignbench.runner.workers import system
-from assignbench.runner.workers.system import END_OF_OUTPUT
+from assignbench.runner.workers.pipes import END_OF_OUTPUT, python_command, widen
 
 if TYPE_CHECKING:
     from assignbench.runner.request import Request
@@ -42,8 +41,9 @@ class Worker:
     def __init__(self, *modules: str) -> None:
         settings = dict.fromkeys(_THREAD_SETTINGS, "1")
         settings.update(PYTHONHASHSEED="0", PYTHONIOENCODING="utf-8:backslashreplace")
+        worker = *python_command("worker"), *modules
         self._process = subprocess.Popen(
-            [*system.python_command("guardian"), str(os.getpid()), *modules],
+            [*python_command("guardian"), str(os.getpid()), *worker],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -51,7 +51,7 @@ class Worker:
             start_new_session=True,  # Ctrl-C is for the main process alone
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        system.widen(self._process.stdout)
+        widen(self._process.stdout)
         self.loaded, self.unwatched = dict[str, str](), ""
         self.messages: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
         self._instance: object = None
@@ -95,8 +95,10 @@ class Worker:
 
     def kill(self) -> None:
         """End the worker and everything that it started."""
+        from assignbench.runner.workers.system import kill_descendants  # psutil is slow to load
+
         if self._process.poll() is None:
-            system.kill_descendants(self._process.pid)
+            kill_descendants(self._process.pid)
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(0.25)  # the guardian collects them and exits
         if hasattr(os, "killpg"):

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import IO, Any
 
 from assignbench.runner.workers import system
+from assignbench.runner.workers.pipes import END_OF_OUTPUT
 
 _MAX_RETAINED_MB = 500
 
@@ -58,7 +59,7 @@ def _serve(requests: IO[bytes], send: "_Sender", output: int) -> None:
         for stream in streams:
             with suppress(ValueError, OSError):
                 stream.flush()
-        os.write(output, system.END_OF_OUTPUT)
+        os.write(output, END_OF_OUTPUT)
         retained_mb += ending.pop("retained_mb", 0.0)
         link.tell_loaded()
         link.send("done", ending, spent or retained_mb > _MAX_RETAINED_MB)
