@@ -54,7 +54,7 @@ def reach(
         print(f"{method}: {(its['status'] == 'optimal').sum()} of {len(its)} within {limit} s\n")
 
 
-def hard(bench: Bench, limit: float = 600) -> None:
+def hard(bench: Bench, limit: float = 300) -> None:
     """Nauss's instances, from $ASSIGNBENCH_DATA/gap/nauss, and d20100."""
     folder = Path(os.environ.get("ASSIGNBENCH_DATA", ".")).resolve() / "gap" / "nauss"
     rows = []

@@ -4,22 +4,26 @@ It holds a state for each standard form that was searched, since an instance may
 or again on a finer grid, and the finished pieces of a certificate. Nothing in it is executed.
 """
 
+import hashlib
 import io
+import json
 import os
 import sqlite3
 import threading
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import count
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import assignbench
 from assignbench.errors import InputError
+from assignbench.exact.subtrees.frontier import Job, Open
+from assignbench.exact.subtrees.protocol import Root, Tree
 from assignbench.instances.formats import saving
-
-State = dict[str, np.ndarray]
 
 _SIGNATURE = b"abCP"  # SQLite's application id, which is at byte 68 of the file
 _SCHEMA = f"""
@@ -28,6 +32,27 @@ CREATE TABLE about (instance TEXT, name TEXT, version TEXT);
 CREATE TABLE states (name TEXT PRIMARY KEY, data BLOB);
 CREATE TABLE pieces (number INTEGER PRIMARY KEY, data BLOB);
 """
+
+
+class State(NamedTuple):
+    """A tree under way, and what its run has found."""
+
+    root: Root
+    target: int
+    jobs: list[Job]
+    bound: int
+    bound_by: str | None
+    solutions: list[np.ndarray]
+
+
+def name_of(tree_class: type[Tree], problem: Any, logged: bool) -> str:
+    """Equal for two searches only if one's subtrees mean the same to the other."""
+    about = tree_class.__module__, tree_class.__name__, logged, sorted(problem.variants)
+    digest = hashlib.sha256(repr((about, problem.ceiling)).encode())
+    for name, array in sorted(vars(problem).items()):
+        if name in problem.__dataclass_fields__ and isinstance(array, np.ndarray):
+            digest.update(repr(array.shape).encode() + array.tobytes())
+    return digest.hexdigest()
 
 
 def prepare(path: str, key: str, name: str) -> None:
@@ -84,13 +109,13 @@ class Checkpoint:
             for (data,) in database.execute("SELECT data FROM states WHERE name = ?", [name]):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
                     files = {file: io.BytesIO(archive.read(file)) for file in archive.namelist()}
-                return {file.removesuffix(".npy"): np.load(one) for file, one in files.items()}
+                return _decode({k.removesuffix(".npy"): np.load(one) for k, one in files.items()})
         return None
 
     def save(self, name: str, state: State) -> None:
         """Replace the state of this name."""
         data = io.BytesIO()
-        np.savez(data, **state)  # type: ignore[arg-type]
+        np.savez(data, **_encode(state))  # type: ignore[arg-type]
         with self.access() as database:
             database.execute("REPLACE INTO states VALUES (?, ?)", (name, data.getvalue()))
 
@@ -108,6 +133,27 @@ class Checkpoint:
     def close(self) -> None:
         """Release the file."""
         self._database.close()
+
+
+def _encode(state: State) -> dict[str, np.ndarray]:
+    jobs = [([share for _, share in job.subtrees], job.pieces) for job in state.jobs]
+    about = {"bound": state.bound, "by": state.bound_by, "target": int(state.target), "jobs": jobs}
+    subtrees = (subtree for job in state.jobs for subtree, _ in job.subtrees)
+    arrays = {f"root.{name}": array for name, array in state.root.items()}
+    arrays |= {f"subtree.{k}": one for k, one in enumerate(subtrees) if one is not None}
+    arrays |= {f"solution.{k}": one for k, one in enumerate(state.solutions)}
+    return arrays | {"about": np.array(json.dumps(about).encode())}
+
+
+def _decode(arrays: dict[str, np.ndarray]) -> State:
+    about, subtrees = json.loads(arrays["about"].item()), (f"subtree.{k}" for k in count())
+    root = {k.removeprefix("root."): one for k, one in arrays.items() if k.startswith("root.")}
+    solutions = [one for k, one in arrays.items() if k.startswith("solution.")]
+    jobs = [
+        Job([Open(arrays.get(next(subtrees)), share) for share in shares], pieces)
+        for shares, pieces in about["jobs"]
+    ]
+    return State(root, about["target"], jobs, about["bound"], about["by"], solutions)
 
 
 def _is_checkpoint(path: str) -> bool:

@@ -1,18 +1,16 @@
 """A problem's tree under one target, on threads and a cluster, with a checkpoint."""
 
-import hashlib
-import json
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from assignbench.errors import InputError
-from assignbench.exact.subtrees.checkpoint import Checkpoint, State
+from assignbench.exact.subtrees.checkpoint import Checkpoint, State, name_of
 from assignbench.exact.subtrees.cluster import Cluster
 from assignbench.exact.subtrees.frontier import (
     UNLIMITED,
@@ -72,7 +70,7 @@ class SubtreeSearch:
         if logged or run.options.checkpoint:
             self._checkpoint = Checkpoint(run.options.checkpoint)
         if run.options.checkpoint:
-            self._name = _digest(tree_class, problem, logged)
+            self._name = name_of(tree_class, problem, logged)
             if state := self._checkpoint.load(self._name):
                 self._resume(state)
             self._saver = self._spawn(self._keep_saving)
@@ -264,38 +262,15 @@ class SubtreeSearch:
     def _save(self) -> None:
         run = self._run
         with self._saving, self._frontier.lock:
-            frontier, state = self._frontier, {f"root.{k}": a for k, a in self._root.items()}
-            jobs = [([s for _, s in job.subtrees], job.pieces) for job in frontier.jobs]
-            about = {"bound": run.bound, "by": run.bound_by, "target": int(frontier.target)}
-            state["about"] = np.array(json.dumps(about | {"jobs": jobs}).encode())
-            subtrees = (subtree for job in frontier.jobs for subtree, _ in job.subtrees)
-            state |= {f"subtree.{k}": s for k, s in enumerate(subtrees) if s is not None}
-            solutions = enumerate([frontier.best, run.best])
-            state |= {f"solution.{k}": s for k, s in solutions if s is not None}
+            frontier = self._frontier
+            jobs = [Job(list(job.subtrees), list(job.pieces)) for job in frontier.jobs]
+            solutions = [one for one in (frontier.best, run.best) if one is not None]
+            state = State(self._root, frontier.target, jobs, run.bound, run.bound_by, solutions)
         self._checkpoint.save(self._name, state)
 
     def _resume(self, state: State) -> None:
-        about, root = json.loads(state["about"].item()), {}
-        for name, array in state.items():
-            if name.startswith("solution."):
-                self._run.report(array)
-            elif name.startswith("root."):
-                root[name.removeprefix("root.")] = array
-        self._run.report_bound(about["bound"], about["by"])
-        subtrees = (state.get(f"subtree.{k}") for k in range(UNLIMITED))
-        jobs = [
-            Job([Open(next(subtrees), share) for share in shares], pieces)
-            for shares, pieces in about["jobs"]
-        ]
-        if jobs:
-            self._begin(root, about["target"], jobs)
-
-
-def _digest(tree_class: type[Tree], problem: Any, logged: bool) -> str:
-    """Equal for two searches only if one's subtrees mean the same to the other."""
-    about = tree_class.__module__, tree_class.__name__, logged, sorted(problem.variants)
-    digest = hashlib.sha256(repr((about, problem.ceiling)).encode())
-    for name, array in sorted(vars(problem).items()):
-        if name in problem.__dataclass_fields__ and isinstance(array, np.ndarray):
-            digest.update(repr(array.shape).encode() + array.tobytes())
-    return digest.hexdigest()
+        for solution in state.solutions:
+            self._run.report(solution)
+        self._run.report_bound(state.bound, state.bound_by or "bnb")
+        if state.jobs:
+            self._begin(state.root, state.target, state.jobs)
