@@ -63,9 +63,9 @@ for source, limit in map(json.loads, sys.stdin):
     return subprocess.Popen([sys.executable, "-c", code], **pipes, **settings)
 
 
-def proof_seconds(instance: Any, limit: float, method: str = "auto", threads: int = 1) -> float:
+def proof_seconds(instance: Any, limit: float, method: str = "auto", **options: int) -> float:
     """The time to a proof; NaN if there is none within the limit."""
-    found = ab.solve(instance, method, time_limit=limit, threads=threads)
+    found = ab.solve(instance, method, time_limit=limit, **options)
     return found.seconds if found.status in ("optimal", "infeasible") else np.nan
 
 

@@ -4,6 +4,7 @@ import os
 import sys
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import LARGE, MEDIUM, SMALL, Bench, geometric_mean, main, proof_seconds, table, yagiura
@@ -12,10 +13,12 @@ from scipy.linalg import block_diag
 import assignbench as ab
 
 METHODS = ["auto", "highs", "cpsat"]
-LIMIT = 60
+LIMIT, LONG = 60, 300
+SEEDS = range(3)
 FRESH = [f"gap-{t}:agents={int(s[:2])},tasks={s[2:]},seed=9001" for s in SMALL for t in "ce"]
 FRESH += [f"gap-{t}:agents=5,tasks={n},seed=9001" for t, n in [("b", 100), ("b", 200), ("d", 100)]]
-NAUSS = ["25-90-e0", "25-90-e1", "25-90-e2", "25-100-e0", "30-100-e0", "15-150-e0", "20-125-e0"]
+NAUSS = ["25-90-e0", "25-90-e1", "25-90-e2", "30-100-e0", "15-150-e0"]
+SLOW_NAUSS = ["25-100-e0", "20-125-e0"]
 OPEN = ["d20200", "d20400", "d201600", "c801600", "d60900", "d30900", "d40400"]  # in the tables
 EASY = [f"gap-{t}:agents={m},tasks={n}" for m, n in [(5, 100), (10, 100), (20, 200)] for t in "bce"]
 EASY += ["gap-c:agents=5,tasks=20", "gap-c:agents=10,tasks=400", "gap-d:agents=5,tasks=100"]
@@ -54,18 +57,40 @@ def reach(
         print(f"{method}: {(its['status'] == 'optimal').sum()} of {len(its)} within {limit} s\n")
 
 
-def hard(bench: Bench, limit: float = 300) -> None:
+def _hard(names: list[str]) -> list[str]:
     """Nauss's instances, from $ASSIGNBENCH_DATA/gap/nauss, and d20100."""
     folder = Path(os.environ.get("ASSIGNBENCH_DATA", ".")).resolve() / "gap" / "nauss"
+    return [*(str(folder / f"gapD-{name}.txt") for name in names), "yagiura:d20100"]
+
+
+def _ratios(rows: list[dict[str, Any]]) -> None:
+    """Each row is an instance and two times, of which one without a proof counts as the limit."""
+    _, slow, fast = rows[0]
+    means = {name: geometric_mean((row[name] for row in rows), LONG) for name in (slow, fast)}
+    rows = [*rows, {"instance": "geometric mean"} | means]
+    table([row | {"ratio": np.fmin(row[slow], LONG) / np.fmin(row[fast], LONG)} for row in rows])
+
+
+def hard(bench: Bench) -> None:
+    """Hard GAPs on one thread, beside the release."""
     rows = []
-    for source in [*(str(folder / f"gapD-{name}.txt") for name in NAUSS), "yagiura:d20100"]:
+    for source in _hard(NAUSS + SLOW_NAUSS):
         [instance] = ab.load(source)
-        row = {"release": bench.released_proof(source, limit)}
-        row |= {f"threads={n}": proof_seconds(instance, limit, threads=n) for n in (1, 2)}
+        row = {"release": bench.released_proof(source, LONG), "auto": proof_seconds(instance, LONG)}
         rows.append({"instance": instance.name} | row)
         print(rows[-1], file=sys.stderr)
-    means = {name: geometric_mean((row[name] for row in rows), limit) for name in row}
-    table([*rows, {"instance": "geometric mean"} | means])
+    _ratios(rows)
+
+
+def threads(_: Bench) -> None:
+    """Two threads beside one, over three seeds: when the optimum turns up is a matter of luck."""
+    rows = []
+    for [instance] in map(ab.load, _hard(NAUSS)):
+        times = [[proof_seconds(instance, LONG, threads=n, seed=k) for n in (1, 2)] for k in SEEDS]
+        one, two = (geometric_mean(column, LONG) for column in np.transpose(times))
+        rows.append({"instance": instance.name, "one thread": one, "two threads": two})
+        print(instance.name, times, file=sys.stderr)
+    _ratios(rows)
 
 
 def easy(bench: Bench) -> None:
@@ -97,7 +122,7 @@ def two_threads(_: Bench) -> None:
     print(f"{sum(row['instance'] not in OPEN for row in proven)} of the closed ones within 600 s\n")
 
 
-def structured(_: Bench) -> None:
+def structured(_: Bench, limit: float = 20) -> None:
     """Overflow agents and multiple knapsacks beside `highs`; independent parts beside their sum."""
     instances = {}
     for size in "agents=5,tasks=40", "agents=5,tasks=100", "agents=10,tasks=100":
@@ -110,7 +135,7 @@ def structured(_: Bench) -> None:
                 instances[name] = ab.load(name)[0]
     rows = []
     for name, instance in instances.items():
-        auto, highs = (proof_seconds(instance, LIMIT, method) for method in ("auto", "highs"))
+        auto, highs = (proof_seconds(instance, limit, method) for method in ("auto", "highs"))
         met = not auto > 2 * highs + 0.5 and (np.isfinite(auto) or np.isnan(highs))
         rows.append({"instance": name, "auto": auto, "highs": highs, "within 2x + 0.5 s": met})
     table(rows)
@@ -145,6 +170,7 @@ PARTS = {
     "bounds": bounds,
     "structured": structured,
     "hard": hard,
+    "threads": threads,
     "easy": easy,
     "yagiura-2": two_threads,
 }

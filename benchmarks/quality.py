@@ -86,14 +86,6 @@ def resources(bench: Bench) -> None:
     table(values.reset_index().to_dict("records"))
 
 
-def best_known(bench: Bench) -> None:
-    """Whether two threads reach the best known values of three large instances in ten minutes."""
-    names = yagiura("d", ["15900", "401600", "801600"])
-    runs = bench.run(names, ["search:threads=2"], 600)
-    columns = ["instance", "objective", "best", "seconds_to_best", "seconds"]
-    table(runs[columns].astype({"objective": str, "best": str}).to_dict("records"))
-
-
 def memory(bench: Bench) -> None:
     """The worker's peak memory, as the instance grows."""
     rows = []
@@ -120,7 +112,6 @@ PARTS = {
     "gap-d-large": partial(measure, yagiura("d", MEDIUM + LARGE), 30),
     "gap-ce-large": partial(measure, yagiura("ec", LARGE), 30),
     "gap-resources": resources,
-    "gap-best-known": best_known,
     "uniform-small": partial(
         measure, axial("uniform", (3, 26), (3, 18), (4, 12), (4, 8), count=4), 1, prove=60
     ),

@@ -18,6 +18,8 @@ from tests.certificates.proofs import best_solution, proof_lines, saved
 from tests.truth import brute_force, random_instance
 
 IMPROVED = Path(__file__).parents[2] / "benchmarks" / "solutions"
+IMPROVED_VALUES = {"d20200": 12236, "d20400": 24564, "d40400": 24353}
+IMPROVED_VALUES |= {"d30900": 54836, "d60900": 54551, "d201600": 97824}
 
 
 def certified(instance, solution, folder, threads=1):
@@ -148,10 +150,16 @@ def test_a_variant_has_a_root_certificate(tmp_path, variants):
             assert sign * (result.bound - found.bound) >= -1e-6 * (1 + abs(found.bound))
 
 
-@pytest.mark.parametrize(("name", "value"), [("d20200", 12236), ("d20400", 24565)])
+@pytest.mark.parametrize(("name", "value"), IMPROVED_VALUES.items())
 def test_the_improved_solutions_have_their_values(data, name, value):
     [instance] = ab.load(data / "gap" / "yagiura" / name)
     assert ab.verify(instance, IMPROVED / f"{name}.txt").objective == value
+
+
+def test_the_improved_solution_of_d60900_is_optimal(data, tmp_path):
+    [instance] = ab.load(data / "gap" / "yagiura" / "d60900")
+    result, _ = certified(instance, np.loadtxt(IMPROVED / "d60900.txt", int), tmp_path)
+    assert result.objective == 54551  # the published bound
 
 
 def test_parts_that_are_feasible_alone_can_be_infeasible_together(tmp_path):
