@@ -25,6 +25,7 @@ from assignbench.method import Count, Run
 FIRST_LOOK = 40  # turns, which settle most small instances, before looking for structure
 COUNTING = 3000  # iterations to find the fewest tasks that an overflow agent can have
 PACE = 0.08  # of the root's ascent: faster leaves more of the bound to the trees
+QUICK_PACE, QUICK_UP_TO = 0.22, 4000  # demands; so small a root is half of an easy proof
 VISITS = 200  # of the local search, in one turn
 # In batches of the tree, which take a millisecond or two each:
 LOCAL_SEARCH_EVERY, LOCAL_SEARCH_UNTIL = 4, 200  # it seldom finds anything later
@@ -207,9 +208,10 @@ class BranchAndBound:
 
     def _ascend(self, root: Root) -> Iterator[None]:
         ended, most = False, min(50, 4 * batch_work(root.data) // root.data.cost.size + 1)
+        pace = QUICK_PACE if root.data.demand.size <= QUICK_UP_TO else PACE
         while not ended:
             before = root.steps
-            ended = root.ascend(self._iterations(most), PACE)
+            ended = root.ascend(self._iterations(most), pace)
             self.run.done += root.steps - before
             yield
 
