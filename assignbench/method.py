@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -177,13 +178,17 @@ class Run(Budget):
         super().__init__(time_limit, iterations, clock)
         self.problem = problem
         self.seed = seed
-        self.rng = np.random.default_rng(seed)
         self.best: np.ndarray | None = None
         self.best_cost = problem.ceiling + 1
         self.bound = 0
         self.bound_by: str | None = None
         self.alternatives: list[np.ndarray] = []
         self.notes: list[str] = []
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The seed's random numbers. Made on demand, as most small proofs need none."""
+        return np.random.default_rng(self.seed)
 
     @property
     def closed(self) -> bool:

@@ -121,6 +121,8 @@ class Root:
         if the bound is lower, as it is where the knapsacks are too long to search.
         """
         data = self.data
+        if len(data.demand) == 1:
+            return None
         is_resource = (data.demand.min(axis=2) >= 0) & (np.ptp(data.demand, axis=2) > 0)
         if not (is_resource[1:] & (prices[1:] > 0)).any():
             return None
