@@ -40,12 +40,12 @@ class Bench:
         settings = {"seeds": seeds, "time_limit": limit, "jobs": self.jobs, "reference": None}
         return ab.compare(instances, methods, out=self.folder / part, **settings).runs
 
-    def released_proof(self, source: str, limit: float) -> float:
+    def released_proof(self, source: str, limit: float, seed: int = 0) -> float:
         """As `proof_seconds`, by `auto` of the checkout that ``--release`` names."""
         if self.release is None:
             sys.exit("this part needs --release CHECKOUT")
         process = _release_process(self.release)
-        print(json.dumps([source, limit]), file=process.stdin, flush=True)
+        print(json.dumps([source, limit, seed]), file=process.stdin, flush=True)
         return float(process.stdout.readline())
 
 
@@ -54,8 +54,8 @@ def _release_process(checkout: Path) -> Any:
     """It stays warm, as this process does, and ends when its input does."""
     code = """
 import json, sys, assignbench as ab
-for source, limit in map(json.loads, sys.stdin):
-    found = ab.solve(source, time_limit=limit)
+for source, limit, seed in map(json.loads, sys.stdin):
+    found = ab.solve(source, time_limit=limit, seed=seed)
     print(found.seconds if found.status in ("optimal", "infeasible") else "nan", flush=True)
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

@@ -2,9 +2,9 @@
 
 import os
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from common import LARGE, MEDIUM, SMALL, Bench, geometric_mean, main, proof_seconds, table, yagiura
@@ -17,8 +17,10 @@ LIMIT, LONG = 60, 300
 SEEDS = range(3)
 FRESH = [f"gap-{t}:agents={int(s[:2])},tasks={s[2:]},seed=9001" for s in SMALL for t in "ce"]
 FRESH += [f"gap-{t}:agents=5,tasks={n},seed=9001" for t, n in [("b", 100), ("b", 200), ("d", 100)]]
-NAUSS = ["25-90-e0", "25-90-e1", "25-90-e2", "30-100-e0", "15-150-e0"]
-SLOW_NAUSS = ["25-100-e0", "20-125-e0"]
+NAUSS = Path(os.environ.get("ASSIGNBENCH_DATA", ".")).resolve() / "gap" / "nauss"
+HARD = [f"{NAUSS}/gapD-{n}.txt" for n in ("25-90-e0", "25-90-e1", "25-90-e2", "30-100-e0")]
+HARD += [f"{NAUSS}/gapD-15-150-e0.txt", "yagiura:d20100"]
+HARDER = [f"{NAUSS}/gapD-{name}.txt" for name in ("25-100-e0", "20-125-e0")]
 OPEN = ["d20200", "d20400", "d201600", "c801600", "d60900", "d30900", "d40400"]  # in the tables
 EASY = [f"gap-{t}:agents={m},tasks={n}" for m, n in [(5, 100), (10, 100), (20, 200)] for t in "bce"]
 EASY += ["gap-c:agents=5,tasks=20", "gap-c:agents=10,tasks=400", "gap-d:agents=5,tasks=100"]
@@ -31,7 +33,7 @@ def speed(instances: list[str], bench: Bench) -> None:
     runs = bench.run(instances, METHODS, LIMIT)
     runs["proof"] = runs["seconds"].where(runs["status"] == "optimal")
     seconds = runs.pivot(index="instance", columns="method", values="proof")[METHODS]
-    table(seconds.fillna(f"over {LIMIT}").reset_index().to_dict("records"))
+    table(seconds.astype(object).fillna(f"over {LIMIT}").reset_index().to_dict("records"))
     means = np.exp(np.log(seconds.fillna(LIMIT)).mean())
     table(
         [
@@ -57,40 +59,39 @@ def reach(
         print(f"{method}: {(its['status'] == 'optimal').sum()} of {len(its)} within {limit} s\n")
 
 
-def _hard(names: list[str]) -> list[str]:
-    """Nauss's instances, from $ASSIGNBENCH_DATA/gap/nauss, and d20100."""
-    folder = Path(os.environ.get("ASSIGNBENCH_DATA", ".")).resolve() / "gap" / "nauss"
-    return [*(str(folder / f"gapD-{name}.txt") for name in names), "yagiura:d20100"]
+def _auto(source: str, limit: float, seed: int, threads: int = 1) -> float:
+    return proof_seconds(source, limit, seed=seed, threads=threads)
 
 
-def _ratios(rows: list[dict[str, Any]]) -> None:
-    """Each row is an instance and two times, of which one without a proof counts as the limit."""
-    _, slow, fast = rows[0]
-    means = {name: geometric_mean((row[name] for row in rows), LONG) for name in (slow, fast)}
-    rows = [*rows, {"instance": "geometric mean"} | means]
-    table([row | {"ratio": np.fmin(row[slow], LONG) / np.fmin(row[fast], LONG)} for row in rows])
+def _race(sources: list[str], seeds: range, **rivals: Callable[[str, float, int], float]) -> None:
+    """Two ways to a proof, in turns. A run without a proof counts as the limit."""
+    means = {}
+    for source in sources:
+        times = [[rival(source, LONG, seed) for rival in rivals.values()] for seed in seeds]
+        print(source, times, file=sys.stderr)
+        means[Path(source).stem] = [geometric_mean(one, LONG) for one in np.transpose(times)]
+    means["geometric mean"] = [geometric_mean(one, LONG) for one in np.transpose([*means.values()])]
+    table(
+        [
+            {"instance": name, **dict(zip(rivals, pair, strict=True)), "ratio": pair[0] / pair[1]}
+            for name, pair in means.items()
+        ]
+    )
 
 
 def hard(bench: Bench) -> None:
-    """Hard GAPs on one thread, beside the release."""
-    rows = []
-    for source in _hard(NAUSS + SLOW_NAUSS):
-        [instance] = ab.load(source)
-        row = {"release": bench.released_proof(source, LONG), "auto": proof_seconds(instance, LONG)}
-        rows.append({"instance": instance.name} | row)
-        print(rows[-1], file=sys.stderr)
-    _ratios(rows)
+    """Hard GAPs beside the release, over three seeds: when the optimum turns up is luck."""
+    _race(HARD, SEEDS, release=bench.released_proof, auto=_auto)
+
+
+def harder(bench: Bench) -> None:
+    """Those that take minutes, once each."""
+    _race(HARDER, range(1), release=bench.released_proof, auto=_auto)
 
 
 def threads(_: Bench) -> None:
-    """Two threads beside one, over three seeds: when the optimum turns up is a matter of luck."""
-    rows = []
-    for [instance] in map(ab.load, _hard(NAUSS)):
-        times = [[proof_seconds(instance, LONG, threads=n, seed=k) for n in (1, 2)] for k in SEEDS]
-        one, two = (geometric_mean(column, LONG) for column in np.transpose(times))
-        rows.append({"instance": instance.name, "one thread": one, "two threads": two})
-        print(instance.name, times, file=sys.stderr)
-    _ratios(rows)
+    """Two threads beside one."""
+    _race(HARD, SEEDS, one_thread=_auto, two_threads=partial(_auto, threads=2))
 
 
 def easy(bench: Bench) -> None:
@@ -170,6 +171,7 @@ PARTS = {
     "bounds": bounds,
     "structured": structured,
     "hard": hard,
+    "harder": harder,
     "threads": threads,
     "easy": easy,
     "yagiura-2": two_threads,
