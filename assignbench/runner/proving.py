@@ -1,5 +1,6 @@
 """Certificates, checkpoints and clusters for a proof, as `solve` and `compare` ask for them."""
 
+import hashlib
 import os
 import uuid
 from collections.abc import Callable
@@ -68,7 +69,7 @@ def certify(
         return Verification(False, reason=reason)
     _check_place(Path(options.certificate))
     path = Path(options.certificate).resolve()
-    draft = path.with_name(f".{uuid.uuid4().hex}.partial")
+    draft = _draft(path, options.checkpoint)
     method = _Certifier(instance.as_solution(solution) if status == "optimal" else None, threads)
     limits = Limits(limits.time_limit, memory_limit=limits.memory_limit)
     request = Request(instance, method, 0, limits, options=options._replace(certificate=str(draft)))
@@ -93,6 +94,12 @@ def certify(
         return outcome
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _draft(path: Path, checkpoint: str | None) -> Path:
+    """Where to write first. A proof that resumes takes over the draft that a kill has left."""
+    owner = os.fsencode(Path(checkpoint).resolve()) if checkpoint else uuid.uuid4().bytes
+    return path.with_name(f".{hashlib.sha256(owner).hexdigest()[:32]}.partial")
 
 
 def _check_place(path: Path) -> None:

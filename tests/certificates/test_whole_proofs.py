@@ -167,3 +167,20 @@ def test_parts_that_are_feasible_alone_can_be_infeasible_together(tmp_path):
     cost[:2, 0] = cost[2, 1:] = 1  # two rows want one column
     ab.solve(ab.Axial(cost), "cpsat", certificate=tmp_path / "proof")
     assert ab.verify(ab.Axial(cost), certificate=tmp_path / "proof").infeasible
+
+
+def test_a_resumed_proof_removes_the_draft_that_a_kill_has_left(tmp_path):
+    [instance], drafts = ab.load("gap-d:agents=3,tasks=12"), []
+    options = ProofOptions(certificate=str(tmp_path / "proof"), checkpoint=str(tmp_path / "state"))
+
+    def killed(request):
+        drafts.append(Path(request.options.certificate))
+        raise KeyboardInterrupt
+
+    solution = ab.solve(instance).solution
+    with pytest.raises(KeyboardInterrupt):
+        proving.certify(instance, "optimal", solution, options, limits=Limits(60), run=killed)
+    drafts[0].write_bytes(b"half a proof")  # a real kill does not clean up
+    ab.solve(instance, certificate=options.certificate, checkpoint=options.checkpoint)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["proof", "state"]
+    assert ab.verify(instance, certificate=options.certificate).optimal
