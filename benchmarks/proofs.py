@@ -59,15 +59,11 @@ def reach(
         print(f"{method}: {(its['status'] == 'optimal').sum()} of {len(its)} within {limit} s\n")
 
 
-def _auto(source: str, limit: float, seed: int, threads: int = 1) -> float:
-    return proof_seconds(source, limit, seed=seed, threads=threads)
-
-
-def _race(sources: list[str], seeds: range, **rivals: Callable[[str, float, int], float]) -> None:
+def _race(sources: list[str], seeds: range, **rivals: Callable[..., float]) -> None:
     """Two ways to a proof, in turns. A run without a proof counts as the limit."""
     means = {}
     for source in sources:
-        times = [[rival(source, LONG, seed) for rival in rivals.values()] for seed in seeds]
+        times = [[rival(source, LONG, seed=seed) for rival in rivals.values()] for seed in seeds]
         print(source, times, file=sys.stderr)
         means[Path(source).stem] = [geometric_mean(one, LONG) for one in np.transpose(times)]
     means["geometric mean"] = [geometric_mean(one, LONG) for one in np.transpose([*means.values()])]
@@ -81,17 +77,17 @@ def _race(sources: list[str], seeds: range, **rivals: Callable[[str, float, int]
 
 def hard(bench: Bench) -> None:
     """Hard GAPs beside the release, over three seeds: when the optimum turns up is luck."""
-    _race(HARD, SEEDS, release=bench.released_proof, auto=_auto)
+    _race(HARD, SEEDS, release=bench.released_proof, auto=proof_seconds)
 
 
 def harder(bench: Bench) -> None:
     """Those that take minutes, once each."""
-    _race(HARDER, range(1), release=bench.released_proof, auto=_auto)
+    _race(HARDER, range(1), release=bench.released_proof, auto=proof_seconds)
 
 
 def threads(_: Bench) -> None:
     """Two threads beside one."""
-    _race(HARD, SEEDS, one_thread=_auto, two_threads=partial(_auto, threads=2))
+    _race(HARD, SEEDS, one_thread=proof_seconds, two_threads=partial(proof_seconds, threads=2))
 
 
 def easy(bench: Bench) -> None:
